@@ -14,7 +14,6 @@ import { openStore } from '../dist/temporal/storage/store.js';
 import { BuildStore } from '../dist/worker/build-store.js';
 import { deploy as deployBuild } from '../dist/worker/deploy.js';
 import { requestJson, runCli, startCli, writeFiles, type RunningCli } from './support/cli.js';
-import { replayMode } from './support/replay-modes.js';
 import { startPrivateServer } from './support/temporal-server.js';
 
 // Each test goes on from the one before: one app's life on a stock server, with every part a process of its own.
@@ -136,6 +135,7 @@ test('under load, no request fails, a call on a long timer ends on the old code,
     keys: [env.PERDURE_KEYS],
   });
   onTestFinished(() => client.close());
+  const calledAt = Date.now();
   const waiting = client.call('Counter("waiter")', 'wait', [ms, reportTo]);
   const timerEvents = async (runId?: string) => {
     const { events } = await temporal.workflow.getHandle('shop/Counter("waiter")', runId).fetchHistory();
@@ -177,9 +177,10 @@ test('under load, no request fails, a call on a long timer ends on the old code,
   reports.on('request', (_request, response) => response.end()).emit('release');
   expect(await waiting).toBe('v1');
   const [started, fired, ...others] = await timerEvents(runId);
-  // After a rollover the timer is for what is left of the wait.
+  // If the call rolled over before it set the timer, the timer is for what is left of the wait.
   const timerMs = msOf(started.timerStartedEventAttributes.startToFireTimeout);
-  expect(replayMode === 'rollover' ? Math.max(timerMs, ms) : timerMs).toBe(ms);
+  expect(timerMs).toBeLessThanOrEqual(ms);
+  expect(msOf(started.eventTime) + timerMs).toBeGreaterThanOrEqual(calledAt + ms);
   expect(msOf(fired.eventTime)).toBeGreaterThan(deployedAt);
   expect(others).toEqual([]);
   expect(await increment('waiter')).toBe('v2:2');

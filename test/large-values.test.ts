@@ -15,7 +15,7 @@ const MB = 1024 * 1024;
 /** Text that compression cannot bring under Temporal's limit. */
 const noise = (length) => randomBytes((length * 3) / 4).toString('base64');
 const digest = (value) => createHash('sha256').update(JSON.stringify(value)).digest('hex');
-const blobsOf = (agentId) => listAll(app.codec.store, ownerPrefix(app.settings.app, `${app.settings.app}/${agentId}`));
+const blobsOf = ({ codec }: TestApp, agentId) => listAll(codec.store, ownerPrefix(codec.app, `${codec.app}/${agentId}`));
 let app: TestApp;
 
 async function restartWorkers() {
@@ -93,10 +93,10 @@ test('collects what is unused, and keeps every blob that an awake or asleep agen
   for (const agentId of [woken, awake]) await app.call(agentId, 'add', second);
   for (const to of ['relayed', 'relayed']) await app.call(awake, 'relay', to, dropped);
 
-  expect((await blobsOf(asleep)).length).toBeGreaterThan(1);
+  expect((await blobsOf(app, asleep)).length).toBeGreaterThan(1);
   await eventually(async () => {
     expect((await collectBlobs({ codec: app.codec, client: app.temporal, graceMs: 0 })).problems).toEqual([]);
-    expect(await blobsOf(asleep)).toHaveLength(1);
+    expect(await blobsOf(app, asleep)).toHaveLength(1);
   });
   await restartWorkers();
   expect(digest(await Promise.all([...agents, 'Archive("relayed")'].map((agentId) => app.call(agentId, 'all'))))).toBe(
@@ -113,7 +113,7 @@ test('goes on with all its state once lost blobs are back', async () => {
   await app.call(asleep, 'forward', 'lost signalled', text);
   await eventually(async () => expect(await app.call(awake[1], 'all')).toHaveLength(1));
   await app.putToSleep(asleep);
-  const lost = (await Promise.all(agents.map(blobsOf))).flat().map(({ key }) => key);
+  const lost = (await Promise.all(agents.map((agentId) => blobsOf(app, agentId)))).flat().map(({ key }) => key);
   for (const key of lost) await app.codec.store.move(key, `backup/${key}`);
   await restartWorkers();
 
@@ -141,9 +141,7 @@ test('a read of an agent that cannot be replayed leaves the worker running', asy
   const uncached = await startApp('test/apps/archive', { tuning: { cachedAgents: 0 } });
   onTestFinished(() => uncached.stop());
   await uncached.call('Archive("queried")', 'add', noise(100_000));
-  const { store } = uncached.codec;
-  const prefix = ownerPrefix(uncached.settings.app, `${uncached.settings.app}/Archive("queried")`);
-  for (const { key } of await listAll(store, prefix)) await store.move(key, `backup/${key}`);
+  for (const { key } of await blobsOf(uncached, 'Archive("queried")')) await uncached.codec.store.delete(key);
 
   await expect(uncached.handle('Archive("queried")').query(OUTLOOK_QUERY)).rejects.toThrow('BLOB_MISSING');
   expect(await uncached.call('Archive("bystander")', 'echo', 'served')).toBe('served');

@@ -69,3 +69,15 @@ test('an agent on a build that no worker hosts says so, and moves to the current
   const { versioningInfo } = (await app.handle(id).describe()).raw.workflowExecutionInfo;
   expect(versioningInfo.versioningOverride ?? undefined).toBeUndefined();
 });
+
+test('a first call whose run is terminated before a worker takes it goes to a new run', async () => {
+  const id = 'Order("terminated")';
+  await app.killWorkers();
+  const first = app.call(id, 'add', 'tea');
+  const { runId } = await eventually(() => app.handle(id).describe());
+  await app.handle(id, runId).terminate();
+  await app.startWorkers();
+
+  expect(await first).toBe(1);
+  expect(await app.call(id, 'add', 'jam')).toBe(2);
+});

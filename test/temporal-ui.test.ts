@@ -3,7 +3,6 @@ import { eventually, startApp } from './support/app.js';
 import { launchBrowser, newVisitor } from './support/browser.js';
 import { operatorOf } from './support/operator.js';
 import { startOutsideWorld } from './support/outside-world.js';
-import { replayMode } from './support/replay-modes.js';
 import { startPrivateServer } from './support/temporal-server.js';
 
 /** Set it to docs/temporal-ui.png to take the README's picture again. */
@@ -20,8 +19,8 @@ test("the Temporal UI shows an agent's current method, and the summary of its fe
   onTestFinished(() => browser.close());
 
   const page = await newVisitor(browser);
-  // The timeline draws only what is in view, and it stands below a run's input, which is long after a rollover.
-  await page.setViewportSize({ width: 1200, height: replayMode === 'rollover' ? 2000 : 800 });
+  // The timeline draws only what is in view, and it stands below a run's input, which may be long.
+  await page.setViewportSize({ width: 1200, height: 2000 });
   await app.call('Order("17")', 'add', 'tea');
   const url = world.on('/prices/tea', () => {});
   await app.connection.call({ agentId: 'Order("17")', method: 'quote', args: [url], trigger: true });

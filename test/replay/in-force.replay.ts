@@ -38,6 +38,8 @@ async function exercise(client: { call(agentId: string, method: string): Promise
   return async () => {
     const seen = { isCached: false, runs: 0 };
     for await (const { workflowId, runId } of temporal.workflow.list({ query: `WorkflowId STARTS_WITH '${app}'` })) {
+      // Only a run's second task can show the cache, and a call that comes early enough is served in its first.
+      await temporal.workflow.getHandle(workflowId).signal('no such signal');
       const { events } = await temporal.workflow.getHandle(workflowId, runId).fetchHistory();
       seen.runs++;
       seen.isCached ||= events.some((e) => e.workflowTaskScheduledEventAttributes?.taskQueue?.kind === STICKY_QUEUE);

@@ -50,7 +50,7 @@ export class UpdateTransport {
 
   async submit(agentId: string, batch: Batch): Promise<Acceptance> {
     const workflowId = workflowIdOf(this.settings.app, agentId);
-    const request = await this.requestFor(workflowId, typeNameOf(agentId), batch);
+    const newRequest = await this.requestsFor(workflowId, typeNameOf(agentId), batch);
     const deadline = Date.now() + this.options.acceptTimeoutMs;
     let unreachableSince: number | undefined;
     const place = `${this.settings.address}/${this.settings.namespace}/${workflowId}`;
@@ -59,7 +59,7 @@ export class UpdateTransport {
         // In a crowd, a short deadline ends the server's own retries, which would keep the agent from its work.
         const patienceMs = turnstile.paceMs > 0 ? CROWDED_ATTEMPT_MS * 1.5 ** attempts : Infinity;
         const until = Math.min(Date.now() + patienceMs, Math.max(deadline, Date.now() + 1000));
-        return this.attempt(agentId, request, until, turnstile);
+        return this.attempt(agentId, newRequest(), until, turnstile);
       });
       if (!('kind' in refusal)) return refusal;
       unreachableSince = refusal.kind === 'unreachable' ? (unreachableSince ?? Date.now()) : undefined;
@@ -103,16 +103,15 @@ export class UpdateTransport {
     }
   }
 
-  private async requestFor(workflowId: string, type: string, batch: Batch): Promise<UpdateRequest> {
+  /** Each attempt is the same update with a new start: Temporal refuses for good a start whose run has since ended. */
+  private async requestsFor(workflowId: string, type: string, batch: Batch): Promise<() => UpdateRequest> {
     const { namespace, app } = this.settings;
     const identity = `perdure-client/${batch.session}`;
     const payloads = await this.withStore(() => encodeJson(this.codec, batch, namespace, workflowId));
-    const id = randomUUID();
     const startWorkflow = {
       namespace,
       identity,
       workflowId,
-      requestId: id,
       workflowType: { name: type },
       taskQueue: { name: app },
       workflowIdConflictPolicy: USE_EXISTING,
@@ -121,9 +120,12 @@ export class UpdateTransport {
       namespace,
       workflowExecution: { workflowId },
       waitPolicy: { lifecycleStage: ACCEPTED },
-      request: { meta: { updateId: id, identity }, input: { name: CALL_UPDATE, args: { payloads } } },
+      request: { meta: { updateId: randomUUID(), identity }, input: { name: CALL_UPDATE, args: { payloads } } },
     };
-    return { namespace, operations: [{ startWorkflow }, { updateWorkflow }] };
+    return () => ({
+      namespace,
+      operations: [{ startWorkflow: { ...startWorkflow, requestId: randomUUID() } }, { updateWorkflow }],
+    });
   }
 
   /** Whatever goes wrong here, the channel asks again with a new update. */
