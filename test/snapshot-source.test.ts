@@ -241,6 +241,39 @@ test("the build warns that a JavaScript module's variables are not saved", async
   expect(warnings.map(({ code, line }) => [code, line])).toEqual([['STATE_NOT_TRACKED', 1]]);
 });
 
+test("an entry that the constructor's asynchronous work added stays deleted", async () => {
+  const source = `@agent() export class A extends BaseAgent {
+    private readonly gifts: Record<string, number> = {};
+    private readonly ready = this.welcome();
+    private async welcome(): Promise<void> { await null; this.gifts.voucher = 5 }
+    async step(): Promise<number> {
+      await this.ready;
+      const voucher = this.gifts.voucher ?? 0;
+      delete this.gifts.voucher;
+      return voucher;
+    }
+  }`;
+  expect(await steps(source)).toBe(0);
+});
+
+test("a variable that the constructor's asynchronous work changed stays changed back", async () => {
+  const app = await build(`let isNew = false;
+    const gifts: string[] = [];
+    @agent() export class A extends BaseAgent {
+      private readonly ready = this.welcome();
+      private async welcome(): Promise<void> { await null; isNew = true; gifts.push('voucher') }
+      async step(): Promise<string> {
+        await this.ready;
+        const seen = [isNew, gifts.pop()].join();
+        isNew = false;
+        return seen;
+      }
+    }`);
+  const first = await load(app);
+  expect(await first.agent.step()).toBe('true,voucher');
+  expect(await (await load(app, await first.save())).agent.step()).toBe('false,');
+});
+
 test('a transient field or variable starts afresh, whatever it held', async () => {
   const app = await build(`
     let calls = transient(0);

@@ -42,6 +42,8 @@ export async function load({ code, manifest }, snapshot?: string[], typeName = m
   (0, eval)(`(${code}\n)`)(() => sdk, registry);
   const agent = new classes[typeName]();
   state.markInitial(agent);
+  await pause();
+  state.markSettled();
   const chunks = [...(snapshot ?? [])];
   if (snapshot) await state.restore(async () => chunks.shift(), pause);
 

@@ -109,6 +109,7 @@ export class Execution implements Host {
     this.instance = construct(this.agentType, agentClass, this.constructorArgs, this.boot.birth);
     this.state.markInitial(this.instance);
     await pause();
+    this.state.markSettled();
     if (!forRestore) this.leaveBirth();
   }
 

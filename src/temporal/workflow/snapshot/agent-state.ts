@@ -5,7 +5,8 @@ import { toFailure } from '../../../sdk/failure.js';
 import type { AgentType } from '../../../sdk/manifest.js';
 import { type SavedTimer, Timeout } from '../globals/timers.js';
 import { nodeModule } from '../node-modules.js';
-import type { Variable } from './declarations.js';
+import { changedVariables } from './changes.js';
+import { identify, type Variable } from './declarations.js';
 import { createFieldStore } from './field-store.js';
 import { InitialState } from './initial-state.js';
 import { Inspector } from './inspector.js';
@@ -54,6 +55,20 @@ export class AgentState {
       fieldStores.put(agent, createFieldStore(this.inspector, this.marked, this.version, this.warn));
     } catch (error) {
       this.marked = unexaminable(error);
+    }
+  }
+
+  /** Call it once the constructor's asynchronous work has gone as far as it can. A restore repeats that work. */
+  markSettled(): void {
+    const { marked } = this;
+    if (!(marked instanceof InitialState)) return;
+    try {
+      const comparison = changedVariables(this.inspector, marked);
+      let step = comparison.next();
+      while (!step.done) step = comparison.next();
+      for (const variable of step.value) marked.overwritten.add(identify(variable));
+    } catch {
+      // A save makes the same comparison, and reports what is in its way.
     }
   }
 

@@ -26,7 +26,8 @@ export function* changedVariables(inspector: Inspector, initial: InitialState): 
   return inspector.declarations.variables().filter((variable) => {
     const id = identify(variable);
     if (variable.transient) return false;
-    if (initial.restored.has(id) || !initial.values.has(id) || !is(variable.get(), initial.values.get(id))) return true;
+    if (initial.overwritten.has(id) || !initial.values.has(id) || !is(variable.get(), initial.values.get(id)))
+      return true;
     const origin = initial.ofVariable(variable);
     return origin !== undefined && changed.has(origin);
   });

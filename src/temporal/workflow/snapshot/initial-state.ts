@@ -17,8 +17,8 @@ export class InitialState {
   readonly agent: Origin;
   /** The initial value of each variable, by `identify`. */
   readonly values = new Map<string, unknown>();
-  /** Variables that a snapshot set. They count as changed even where the new initial value is the same. */
-  readonly restored = new Set<string>();
+  /** Variables that a snapshot, or the constructor's asynchronous work, set. They count as changed whatever they hold. */
+  readonly overwritten = new Set<string>();
   private readonly children = new Map<Origin, Map<Step, Origin | undefined>>();
   private readonly fingerprints = new Map<Origin, Map<string, Origin>>();
 

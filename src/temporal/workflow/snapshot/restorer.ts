@@ -32,7 +32,6 @@ export class Restorer {
   private readonly locks: [object, Lock][] = [];
   private readonly settlements: (() => void)[] = [];
   private readonly variables: [name: string, file: string, value: unknown][] = [];
-  private readonly tidied = new Set<Target>();
 
   constructor(
     private readonly inspector: Inspector,
@@ -110,7 +109,6 @@ export class Restorer {
   private fill(target: Target, instruction: Instruction): void {
     const { decoder } = this;
     const { value, kind } = target;
-    if (target.origin) this.tidy(target);
     switch (instruction[0]) {
       case 'properties':
         for (let index = 2; index < instruction.length; index += 3) {
@@ -147,15 +145,6 @@ export class Restorer {
         return void this.settlements.push(() => target.settle?.(instruction[2], outcome));
       }
     }
-  }
-
-  /** Removes the entries that the constructor's asynchronous work has just added to a record. The snapshot knows best. */
-  private tidy(target: Target): void {
-    if (target.change || target.kind !== OBJECT || this.tidied.has(target)) return;
-    this.tidied.add(target);
-    const initialKeys = new Set(target.origin?.properties.map((property) => property.key));
-    for (const key of Reflect.ownKeys(target.value))
-      if (!initialKeys.has(key)) Reflect.deleteProperty(target.value, key);
   }
 
   private setProperty(target: Target, encodedKey: Encoded, flags: number, encoded: Encoded): void {
@@ -200,7 +189,7 @@ export class Restorer {
         continue;
       }
       variable.set?.(value);
-      this.initial.restored.add(identify(variable));
+      this.initial.overwritten.add(identify(variable));
     }
   }
 }

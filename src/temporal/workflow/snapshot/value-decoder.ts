@@ -173,6 +173,7 @@ export class ValueDecoder {
     if (origin.lock && (kind !== OBJECT || fingerprint(origin) !== place.fingerprint)) return undefined;
     if (!kind.reuse?.(value as never, args as never)) return undefined;
     this.reused.add(origin);
+    if (kind === OBJECT && !known) removeLateEntries(origin);
     return { value, kind, origin, change: known && (known.change ?? compareClass(shape, known.saved.fields)) };
   }
 
@@ -193,6 +194,13 @@ export class ValueDecoder {
     );
     return target;
   }
+}
+
+/** Removes the entries that the constructor's asynchronous work has just added to a record. The snapshot knows best. */
+function removeLateEntries({ value, properties }: Origin): void {
+  const record = value as object;
+  const initialKeys = new Set(properties.map(({ key }) => key));
+  for (const key of Reflect.ownKeys(record)) if (!initialKeys.has(key)) Reflect.deleteProperty(record, key);
 }
 
 function createPromise(): Target {
