@@ -201,6 +201,11 @@ const PROGRAMS = {
         hex(await subtle.decrypt(settings, key, sealed)),
       );
       results.push(await attempt(() => subtle.decrypt(settings, key, salt)));
+      const nameOf = (work) => work.then(hex, ({ name }) => name);
+      const bits = await subtle.importKey('raw', data, derivation, false, ['deriveBits']);
+      results.push(await nameOf(subtle.deriveBits(how, bits, null)), await nameOf(subtle.deriveBits(how, bits, 64)));
+      for (const tagLength of [0, 8, 96])
+        results.push(await nameOf(subtle.encrypt({ ...settings, tagLength }, key, data)));
     }
     return [results, await attempt(() => subtle.sign('AES-GCM', mac, data).then(() => 'signed')).then(Boolean)];
   },

@@ -15,6 +15,7 @@ import { concatBytes, promised } from './realm.js';
 import { exportKey, generateKey, importKey, secretBits } from './subtle-keys.js';
 
 const node = nodeModule('crypto');
+const TAG_LENGTHS = [32, 64, 96, 104, 112, 120, 128];
 
 const own = (bytes: Uint8Array | ArrayBuffer): ArrayBuffer => bytesOf(bytes).slice().buffer;
 
@@ -58,11 +59,16 @@ function verify(input: AlgorithmInput, key: CryptoKey, signature: unknown, data:
   return node.verify(signatureHash(algorithm, key), bytesOf(data), options, given);
 }
 
+function tagSizeOf(bits: number): number {
+  if (TAG_LENGTHS.includes(bits)) return bits / 8;
+  throw new DOMException(`tagLength must be one of ${TAG_LENGTHS.join(', ')}`, 'OperationError');
+}
+
 function crypt(usage: 'encrypt' | 'decrypt', input: AlgorithmInput, key: CryptoKey, data: unknown): ArrayBuffer {
   const [{ name, iv, additionalData, tagLength = 128 }, material] = use(input, key, usage);
   if (!name.startsWith('AES')) unsupported(`Encryption with ${name}`);
   const cipherName = `aes-${key.algorithm.length}-${name.slice(4).toLowerCase()}` as CipherGCMTypes;
-  const tagSize = name === 'AES-GCM' ? Number(tagLength) / 8 : 0;
+  const tagSize = name === 'AES-GCM' ? tagSizeOf(Number(tagLength)) : 0;
   const settings = [cipherName, material, bytesOf(iv), tagSize ? { authTagLength: tagSize } : undefined] as const;
   const bytes = bytesOf(data);
   const additional = tagSize && additionalData ? bytesOf(additionalData) : undefined;
@@ -81,9 +87,9 @@ function crypt(usage: 'encrypt' | 'decrypt', input: AlgorithmInput, key: CryptoK
   }
 }
 
-function derive(usage: string, input: AlgorithmInput, key: CryptoKey, bits: number): ArrayBuffer {
+function derive(usage: string, input: AlgorithmInput, key: CryptoKey, bits: number | null): ArrayBuffer {
   const [{ name, hash, salt, info, iterations }, material] = use(input, key, usage);
-  if (!(bits % 8 === 0)) throw new DOMException('length must be a multiple of 8', 'OperationError');
+  if (bits === null || bits % 8 !== 0) throw new DOMException('length must be a multiple of 8', 'OperationError');
   if (name === 'HKDF') return own(node.hkdfSync(hashOf(hash), material, bytesOf(salt), bytesOf(info), bits / 8));
   if (name !== 'PBKDF2') unsupported(`Deriving with ${name}`);
   return own(node.pbkdf2Sync(material.export(), bytesOf(salt), Number(iterations), bits / 8, hashOf(hash)));
