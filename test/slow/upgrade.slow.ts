@@ -11,7 +11,7 @@ import { scratchFolder } from '../support/scratch-folder.js';
 import { startPrivateServer } from '../support/temporal-server.js';
 
 /** The commit of each release whose agents must go on. The clone needs its history. */
-const RELEASES = ['1d59fd1'];
+const RELEASES = ['1d59fd1', '07244c9'];
 const AUTO_UPGRADE = 2;
 
 const source = (edition: string) => `import { agent, BaseAgent, endpoint, sleep } from 'perdure';
