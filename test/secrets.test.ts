@@ -62,6 +62,22 @@ test('leaves a planted secret in no history, blob, build or log', async () => {
   );
 });
 
+test.for([
+  ['is a whole URL', (base) => ['', `${base}/ping/${WORD}-0a1b`]],
+  ['is a URL that is not in its normal form', (base) => ['', `${base.toUpperCase()}/a b/${WORD}?x=1`]],
+  ['has one part that looks like a token', (base) => [`${base}/`, `${WORD}/${'k'.repeat(20)}`]],
+  ['is longer than a summary', (base) => [`${base}/`, WORD + '-x'.repeat(100)]],
+] as const)('keeps a fetched secret out of history if it %s', async ([name, partsOf]) => {
+  const keeper = `Keeper("${name}")`;
+  const [prefix, secret] = partsOf(`http://127.0.0.1:${peer.address().port}`);
+  await setSecret(app.codec, 'api.token', secret);
+  await expect(app.call(keeper, 'visit', prefix)).rejects.toThrow(WORD);
+
+  const places = await readableWithoutKey(app, [keeper]);
+  expect(placesWith(places, WORD)).toEqual([]);
+  expect([...places.values()].join(), 'the summary').toMatch(/GET (127\.0\.0\.1:\d+\/)?\*\*\*/);
+});
+
 test('shows an agent only what is declared for its type', async () => {
   const { retries, variables } = await app.call('Keeper("b")', 'describe');
   const common = await app.call('Listener("b")', 'variables');

@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { TextDecoder } from 'node:util';
 import { PerdureError } from '../sdk/errors.js';
+import { quote } from '../sdk/excerpt.js';
 import type { Parameter } from '../sdk/manifest.js';
 import type { TypeTable } from '../sdk/type-model.js';
 import { UnstructuredBinary, UnstructuredText } from '../sdk/unstructured.js';
-import { quote } from '../sdk/values/describe.js';
 import { parseExactJson, type ExactJson } from '../sdk/values/exact-json.js';
 import { fromHttpJson } from '../sdk/values/http-json-reader.js';
 import { allowsMimeType, declaredLanguage, mimeEssence, type TypeOf } from '../sdk/values/kinds.js';

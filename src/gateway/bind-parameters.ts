@@ -1,5 +1,5 @@
+import { quote } from '../sdk/excerpt.js';
 import type { Type } from '../sdk/type-model.js';
-import { quote } from '../sdk/values/describe.js';
 import { GatewayError } from './gateway-error.js';
 import type { Binding } from './routes.js';
 import { parseScalar, scalarName } from './scalar.js';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { BlockList, isIP } from 'node:net';
 import { PerdureError } from '../sdk/errors.js';
-import { quote } from '../sdk/values/describe.js';
+import { quote } from '../sdk/excerpt.js';
 
 /** A request as its client sent it, before any trusted proxy passed it on. */
 export interface RequestSource {

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { brotliDecompress, gunzip, inflate } from 'node:zlib';
-import { quote } from '../sdk/values/describe.js';
+import { quote } from '../sdk/excerpt.js';
 import type { Exchange } from './exchange.js';
 import { GatewayError } from './gateway-error.js';
 import type { GatewayLimits } from './limits.js';

@@ -1,10 +1,10 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { PerdureError } from '../sdk/errors.js';
+import { quote } from '../sdk/excerpt.js';
 import { responseBodyType, type HttpResponse } from '../sdk/http-response.js';
 import type { Type, TypeTable } from '../sdk/type-model.js';
 import type { UnstructuredBinary, UnstructuredText } from '../sdk/unstructured.js';
 import { unionCaseOf } from '../sdk/values/conform.js';
-import { quote } from '../sdk/values/describe.js';
 import { toHttpJson } from '../sdk/values/http-json-writer.js';
 import { getField, resolveType, resultParts, type TypeOf } from '../sdk/values/kinds.js';
 import type { EventBody } from './streams/send-events.js';

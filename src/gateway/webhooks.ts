@@ -1,6 +1,6 @@
+import { quote } from '../sdk/excerpt.js';
 import type { Manifest } from '../sdk/manifest.js';
 import type { Completion } from '../sdk/promise-id.js';
-import { quote } from '../sdk/values/describe.js';
 import { webhookPath } from '../sdk/webhook-url.js';
 import { isGenuineWebhook, parseWebhookId, type WebhookAddress } from '../temporal/client/webhook.js';
 import type { Exchange, Gateway } from './exchange.js';

@@ -1,5 +1,5 @@
 import { PerdureError } from './errors.js';
-import { quote } from './values/describe.js';
+import { quote } from './excerpt.js';
 
 /** A position in an agent id's text. Every read skips the white space in front of it. */
 export class IdScanner {

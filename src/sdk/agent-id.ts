@@ -2,12 +2,12 @@ import { formatIdValue } from './agent-id-format.js';
 import { parseIdArguments } from './agent-id-parse.js';
 import { IdScanner } from './agent-id-scanner.js';
 import { PerdureError } from './errors.js';
+import { quote } from './excerpt.js';
 import { kebabCase } from './kebab-case.js';
 import { passedParameters, type AgentType, type Manifest } from './manifest.js';
 import type { TypeTable } from './type-model.js';
 import { Uuid } from './uuid.js';
 import { conformArguments } from './values/codec.js';
-import { quote } from './values/describe.js';
 
 export const MAX_AGENT_ID_BYTES = 512;
 // Spaces and field names make what people write longer than the canonical text.

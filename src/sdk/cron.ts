@@ -1,6 +1,6 @@
 import { Cron } from 'croner';
 import { PerdureError } from './errors.js';
-import { quote } from './values/describe.js';
+import { quote } from './excerpt.js';
 
 /** The first time after `after` that a cron expression names, or nothing if it names no more. */
 export function nextOccurrence(cron: string, timeZone: string, after: number): number | undefined {

@@ -1,4 +1,5 @@
 import { PerdureError } from './errors.js';
+import { excerpt } from './excerpt.js';
 
 /** A thrown value as data: the form in which errors cross the sandbox, history and the wire. */
 export interface Failure {
@@ -54,7 +55,7 @@ export function perdureFailure(code: string, message: string): Failure {
 }
 
 function clip(text: string): string {
-  return text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}…` : text;
+  return excerpt(text, MAX_TEXT_LENGTH);
 }
 
 function bigintsAsText(_key: string, value: unknown): unknown {

@@ -1,7 +1,7 @@
 import { nextOccurrence } from './cron.js';
 import { PerdureError } from './errors.js';
+import { quote } from './excerpt.js';
 import { host, type Recurrence } from './host.js';
-import { quote } from './values/describe.js';
 
 const MAX_NAME_LENGTH = 200;
 const MAX_TIME = 8.64e15;

@@ -1,4 +1,5 @@
 import { PerdureError } from './errors.js';
+import { quote } from './excerpt.js';
 import { Duration, toMilliseconds } from './retry/duration.js';
 
 /** Milliseconds, a `Duration`, or text such as `'30s'`, `'1h 30m'` or `'7 days'`. */
@@ -23,7 +24,7 @@ export function spanInMs(span: TimeSpan): number {
   if (Number.isFinite(ms)) return ms;
   throw new PerdureError(
     'INVALID_DURATION',
-    `${JSON.stringify(String(span).slice(0, 60))} is not a length of time. Give milliseconds, or text such as "30s", "1h 30m" or "7 days".`,
+    `${quote(String(span))} is not a length of time. Give milliseconds, or text such as "30s", "1h 30m" or "7 days".`,
   );
 }
 

@@ -1,4 +1,5 @@
 import { PerdureError } from './errors.js';
+import { quote } from './excerpt.js';
 import { findHost } from './host.js';
 
 const UUID_TEXT = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
@@ -25,7 +26,7 @@ export class Uuid {
 
   static parse(text: string): Uuid {
     if (!UUID_TEXT.test(text)) {
-      const shown = JSON.stringify(String(text).slice(0, 60));
+      const shown = quote(String(text));
       throw new PerdureError('INVALID_VALUE', `${shown} is not a UUID. Write 32 hex digits, grouped 8-4-4-4-12.`);
     }
     return fromHex(text.replaceAll('-', ''));

@@ -1,4 +1,4 @@
-import { quote } from '../../sdk/values/describe.js';
+import { quote } from '../../sdk/excerpt.js';
 import { GatewayError } from '../gateway-error.js';
 import type { Claims } from './caller.js';
 

@@ -1,4 +1,4 @@
-import { quote } from '../../sdk/values/describe.js';
+import { quote } from '../../sdk/excerpt.js';
 import { notConfigured } from './service-choice.js';
 
 const MODEL_NAME = /^([a-z][a-z\d-]*)\/(\S+)$/i;

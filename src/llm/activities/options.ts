@@ -1,5 +1,6 @@
 import { PerdureError } from '../../sdk/errors.js';
-import { describeValue, quote } from '../../sdk/values/describe.js';
+import { quote } from '../../sdk/excerpt.js';
+import { describeValue } from '../../sdk/values/describe.js';
 import { getField, hasFields } from '../../sdk/values/kinds.js';
 
 /** Reads an options object that agent code passed. Types are not checked in JavaScript, nor behind an `any`. */

@@ -1,5 +1,5 @@
 import { PerdureError } from '../../sdk/errors.js';
-import { quote } from '../../sdk/values/describe.js';
+import { quote } from '../../sdk/excerpt.js';
 import type { Settings } from './context.js';
 
 export interface ServiceEntry<Service> {

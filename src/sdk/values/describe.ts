@@ -1,12 +1,6 @@
+import { quote } from '../excerpt.js';
 import type { Type } from '../type-model.js';
 import { brandOf } from './kinds.js';
-
-const MAX_QUOTED_LENGTH = 60;
-
-/** Someone's text, made short and safe for one line of a message. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}…` : text);
-}
 
 /** A type in a few words, for an error message. */
 export function describeType(type: Type): string {

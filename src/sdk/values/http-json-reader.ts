@@ -1,9 +1,10 @@
 import { PerdureError } from '../errors.js';
+import { quote } from '../excerpt.js';
 import { createPrincipal, principalData } from '../principal.js';
 import type { Field, TaggedCase, Type, TypeTable } from '../type-model.js';
 import { UnstructuredBinary, UnstructuredText } from '../unstructured.js';
 import { createTypedArray, fitsTypedArray, fromBase64 } from './bytes.js';
-import { describePath, describeType, describeValue, quote } from './describe.js';
+import { describePath, describeType, describeValue } from './describe.js';
 import { parseIsoDate } from './iso-date.js';
 import {
   allowsMimeType,

@@ -1,9 +1,10 @@
 import { PerdureError } from '../errors.js';
+import { quote } from '../excerpt.js';
 import type { Json } from '../json.js';
 import { createPrincipal, isPrincipal, principalData, principalToWire, type PrincipalData } from '../principal.js';
 import { isResult, Result } from '../result.js';
 import { createTypedArray, fromBase64, isTypedArrayName, itemBytesOf, toBase64 } from './bytes.js';
-import { describeValue, quote } from './describe.js';
+import { describeValue } from './describe.js';
 import { brandOf, hasFields, MAX_VALUE_DEPTH, setOwn } from './kinds.js';
 
 // Wire form is a stored format: it is in every history. Plain JSON stands for itself. Any other value is an object with

@@ -1,9 +1,11 @@
+import { unescape } from 'node:querystring';
 import { inspect } from 'node:util';
 
 /** Shorter text turns up everywhere by chance, so hiding it would garble logs and give the value away. */
 export const MIN_SECRET_LENGTH = 4;
 const MIN_BASE64_LENGTH = 10;
 const MIN_LINE_LENGTH = 8;
+const MIN_PATH_LENGTH = 12;
 const MASK = '[secret]';
 
 /** Recognises secrets in text and bytes, also after the escaping that JSON, URLs, logs and base64 give them. */
@@ -18,7 +20,7 @@ export class KnownSecrets {
     for (const value of values) {
       if (value.length < MIN_SECRET_LENGTH || this.values.has(value)) continue;
       this.values.add(value);
-      for (const spelling of spellingsOf(value)) this.spellings.add(spelling);
+      for (const spelling of [value, ...pathIn(value)].flatMap(spellingsOf)) this.spellings.add(spelling);
     }
     if (this.values.size > before) this.needles = [...this.spellings].map((spelling) => Buffer.from(spelling));
   }
@@ -68,6 +70,13 @@ function spellingsOf(value: string): string[] {
   return [...inLogs, ...inJson, ...inUrls, ...base64Spellings(bytes)].filter(
     (spelling) => spelling.length >= MIN_SECRET_LENGTH,
   );
+}
+
+/** The secret of a webhook's URL is its path, which servers and summaries repeat without the rest. */
+function pathIn(value: string): string[] {
+  if (!/^\s*https?:/i.test(value) || !URL.canParse(value)) return [];
+  const { pathname } = new URL(value);
+  return pathname.length >= MIN_PATH_LENGTH ? [pathname, unescape(pathname)] : [];
 }
 
 function longLines(value: string): string[] {

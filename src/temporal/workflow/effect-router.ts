@@ -3,13 +3,14 @@ import { principalToWire } from '../../sdk/principal.js';
 import type { AgentCall } from '../protocol.js';
 import { ActivityRunner } from './activity-runner.js';
 import type { CommandBudget } from './command-budget.js';
+import { concealSecrets } from './conceal-secrets.js';
 import { Deadlines } from './deadlines.js';
 import type { Execution, Output } from './execution/execution.js';
 import type { Arrival } from './execution/input.js';
 import type { RequestedEffect } from './execution/pending-effects.js';
 import { hopOf } from './mail/deadlock.js';
 import type { Post } from './mail/post.js';
-import { concealSecrets, describeEffect } from './summaries.js';
+import { describeEffect } from './summaries.js';
 
 /** Carries out the effects that agent code asks for, and lines up what comes back in the order in which it comes. */
 export class EffectRouter {

@@ -1,10 +1,8 @@
-import type { EffectRequest, Environment } from '../../sdk/host.js';
-import type { Json } from '../../sdk/json.js';
+import type { EffectRequest } from '../../sdk/host.js';
+import { concealSecrets } from './conceal-secrets.js';
 import type { Execution } from './execution/execution.js';
 import type { Post } from './mail/post.js';
 
-// Masking shorter values, such as a port or "true", would only garble the text.
-const MIN_SECRET_LENGTH = 6;
 const MAX_LISTED_WAITS = 5;
 
 /** An effect in the user's terms, for the Temporal UI and for errors. */
@@ -29,22 +27,4 @@ export function describeRun({ mailbox, controls }: Post, execution: Execution | 
 
 function asCode(text: string): string {
   return `\`${text.replace(/[`\r\n]/g, ' ')}\``;
-}
-
-/** Summaries are shown in the clear, so that the UI can be read without a key. */
-export function concealSecrets(text: string, { secrets, variables }: Environment): string {
-  let concealed = text;
-  for (const secret of [...strings(secrets), ...Object.values(variables)]) {
-    if (secret.length < MIN_SECRET_LENGTH) continue;
-    const escaped = secret.replace(/\p{Surrogate}/gu, '\uFFFD');
-    for (const form of [secret, encodeURIComponent(escaped), encodeURI(escaped)]) {
-      concealed = concealed.replaceAll(form, '***');
-    }
-  }
-  return concealed;
-}
-
-function strings(value: Json): string[] {
-  if (typeof value === 'object' && value !== null) return Object.values(value).flatMap(strings);
-  return [String(value)];
 }

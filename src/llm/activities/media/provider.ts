@@ -1,4 +1,5 @@
 import { PerdureError } from '../../../sdk/errors.js';
+import { excerpt } from '../../../sdk/excerpt.js';
 import type { VideoOptions } from '../../agent/media-video.js';
 import type { ImageOptions, MediaFile, SpeechOptions, Transcript } from '../../agent/media.js';
 import type { RestContext } from '../rest.js';
@@ -43,6 +44,6 @@ export type OpenProvider = (context: RestContext, name: string) => MediaProvider
 export function notGenerated(provider: string, what: string, reason?: string | null): PerdureError {
   return new PerdureError(
     'MEDIA_NOT_GENERATED',
-    `${provider} made no ${what}. ${reason ? `It said: ${JSON.stringify(reason.slice(0, 400))}` : 'It gave no reason.'}`,
+    `${provider} made no ${what}. ${reason ? `It said: ${JSON.stringify(excerpt(reason, 400))}` : 'It gave no reason.'}`,
   );
 }

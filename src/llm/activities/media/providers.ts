@@ -1,4 +1,4 @@
-import { quote } from '../../../sdk/values/describe.js';
+import { quote } from '../../../sdk/excerpt.js';
 import { parseModelName, settingOf } from '../model-name.js';
 import type { RestContext } from '../rest.js';
 import { notConfigured } from '../service-choice.js';

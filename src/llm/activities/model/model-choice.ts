@@ -1,4 +1,4 @@
-import { quote } from '../../../sdk/values/describe.js';
+import { quote } from '../../../sdk/excerpt.js';
 import type { Routing } from '../../agent/model/exchange.js';
 import type { Settings } from '../context.js';
 import { parseModelName, settingOf, splitModelName } from '../model-name.js';

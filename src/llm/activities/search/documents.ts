@@ -1,4 +1,5 @@
-import { describePath, describeValue, quote } from '../../../sdk/values/describe.js';
+import { quote } from '../../../sdk/excerpt.js';
+import { describePath, describeValue } from '../../../sdk/values/describe.js';
 import { brandOf, hasFields } from '../../../sdk/values/kinds.js';
 import { invalidRequest } from '../options.js';
 import { FIELD_TYPES } from './definition.js';

@@ -1,4 +1,4 @@
-import { quote } from '../../../sdk/values/describe.js';
+import { quote } from '../../../sdk/excerpt.js';
 import { hasFields } from '../../../sdk/values/kinds.js';
 import type { SearchFieldType } from '../../agent/search-types.js';
 import { invalidRequest, Options } from '../options.js';

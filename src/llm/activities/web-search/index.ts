@@ -1,6 +1,6 @@
 import { domainToASCII } from 'node:url';
+import { quote } from '../../../sdk/excerpt.js';
 import type { Json } from '../../../sdk/json.js';
-import { quote } from '../../../sdk/values/describe.js';
 import { fromWire, toWire } from '../../../sdk/values/wire.js';
 import type { WebSearchPage, WebSearchProviderName, WebSearchResult } from '../../agent/web-search.js';
 import { Options } from '../options.js';

@@ -1,4 +1,4 @@
-import { quote } from '../../../sdk/values/describe.js';
+import { quote } from '../../../sdk/excerpt.js';
 import type { JsonSchema } from '../../../sdk/values/json-schema.js';
 import type { Sampling, ToolChoice } from '../model/exchange.js';
 import type { AssistantPart, ImagePart, ModelMessage, TextPart, ToolResultPart } from '../model/messages.js';

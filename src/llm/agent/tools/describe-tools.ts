@@ -1,4 +1,4 @@
-import { quote } from '../../../sdk/values/describe.js';
+import { quote } from '../../../sdk/excerpt.js';
 import type { Preamble } from '../model/exchange.js';
 import { invalidRequest } from '../model/request.js';
 import { sentSchemaOf } from '../model/schema.js';

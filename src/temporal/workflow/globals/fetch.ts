@@ -10,9 +10,10 @@ import {
   type FetchRequest,
   type FetchResponse,
 } from '../../../sdk/fetch-exchange.js';
-import { host } from '../../../sdk/host.js';
+import { host, type Environment } from '../../../sdk/host.js';
 import { isAtomic, planRetries } from '../../../sdk/retry/settings.js';
 import { untilAborted } from '../../../sdk/until-aborted.js';
+import { concealSecrets } from '../conceal-secrets.js';
 import type { AbortSignal } from './abort.js';
 import { takeContent } from './body.js';
 import { Request, type RequestInit } from './request.js';
@@ -44,11 +45,12 @@ export async function fetch(input: string | URL | Request, init?: RequestInit): 
     plan,
     retryStatus: !isAtomic() && retry.maxAttempts !== 1,
   };
-  const effect = host('fetch').effect({
+  const agent = host('fetch');
+  const effect = agent.effect({
     kind: 'activity',
     name: FETCH_ACTIVITY,
     input: sent,
-    summary: summarize(method, new URL(url)),
+    summary: summarize(method, new URL(url), agent.environment),
     // The activity ends an attempt itself, so that a policy has its say.
     timeoutMs: FETCH_ATTEMPT_MS + 60_000,
     heartbeatMs: HEARTBEAT_MS,
@@ -74,8 +76,9 @@ function asFetchError(cause: unknown): unknown {
 }
 
 /** Shown in the clear, so it has no query, and no part of the path that looks like a token. */
-function summarize(method: string, { protocol, host: server, pathname }: URL): string {
+function summarize(method: string, { protocol, host: server, pathname }: URL, environment: Environment): string {
   if (!protocol.startsWith('http')) return `${method} ${protocol}`.slice(0, MAX_SUMMARY_LENGTH);
-  const path = pathname.split('/').map((segment) => (/\w{20}/.test(segment) ? '…' : segment));
-  return `${method} ${server}${path.join('/')}`.slice(0, MAX_SUMMARY_LENGTH);
+  const [name, ...segments] = concealSecrets(server + pathname, environment).split('/');
+  const path = segments.map((segment) => (/\w{20}/.test(segment) ? '…' : segment));
+  return `${method} ${[name, ...path].join('/')}`.slice(0, MAX_SUMMARY_LENGTH);
 }

@@ -1,12 +1,14 @@
+import { leadingWords } from '../../../sdk/excerpt.js';
 import { findHost } from '../../../sdk/host.js';
 import type { Json } from '../../../sdk/json.js';
 import type { TrailEntry } from '../../inspection.js';
 import { jsonSize } from '../../json-size.js';
 import type { Outcome } from '../../protocol.js';
 import type { LogLine } from '../../worker-services.js';
+import { concealSecrets } from '../conceal-secrets.js';
 import type { RequestedEffect } from '../execution/pending-effects.js';
 import type { Call } from '../mail/mailbox.js';
-import { concealSecrets, describeEffect } from '../summaries.js';
+import { describeEffect } from '../summaries.js';
 import { Tail } from './tail.js';
 
 const TRAIL_KEY = '__PERDURE_TRAIL__';
@@ -74,12 +76,10 @@ function brief(value: Json | undefined): string {
   return jsonSize(value) > MAX_VALUE_SIZE ? '…' : JSON.stringify(value ?? null);
 }
 
-// Readers mask whole secrets, so a cut must not leave a part of one, in any spelling.
 function shorten(text: string): string {
   if (text.length <= MAX_TEXT_LENGTH) return text;
   const environment = findHost()?.environment;
-  const start = (environment ? concealSecrets(text, environment) : text).slice(0, MAX_TEXT_LENGTH);
-  const end = Math.max(0, ...[' ', '\n', '"'].map((boundary) => start.lastIndexOf(boundary)));
+  const start = leadingWords(environment ? concealSecrets(text, environment) : text, MAX_TEXT_LENGTH);
   // A slice would keep the whole text in memory.
-  return [start.slice(0, end), `… (${text.length} characters)`].join('');
+  return [start, `… (${text.length} characters)`].join('');
 }

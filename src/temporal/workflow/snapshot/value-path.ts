@@ -1,3 +1,4 @@
+import { quote } from '../../../sdk/excerpt.js';
 import type { Key } from './properties.js';
 
 /** One step from a value to a value inside it, kept cheap because most are never shown. */
@@ -18,8 +19,4 @@ function formatStep(step: PathStep): string {
   if ('text' in step) return step.text;
   const key = step.mapKey;
   return `.get(${typeof key === 'string' ? quote(key) : typeof key === 'number' ? key : '…'})`;
-}
-
-function quote(text: string): string {
-  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 }

@@ -33,6 +33,12 @@ export class Keeper extends BaseAgent {
     await fetch(`${this.settings.value.url}/hang-up/${this.both}`, { method: 'POST' });
   }
 
+  /** Fails with the path that the server saw, as a 404 page would have it. */
+  async visit(prefix: string): Promise<void> {
+    const [path] = (await (await fetch(prefix + this.settings.value.api.token.get())).json()) as string[];
+    throw new Error(`Cannot GET ${path}`);
+  }
+
   keep(padding: number): void {
     this.kept = this.both + '.'.repeat(padding);
   }
