@@ -44,8 +44,6 @@ export function createCodecEndpoint(
     capacity.admit(ctx.state.exchange.share);
     const payloads = parsePayloads(await readBody(ctx.state.exchange));
     const convert = /\/decode\/?$/.test(ctx.path) ? decodeForDisplay : encodeTyped;
-    // An unexpected error is logged with the request's path, which may hold the token.
-    ctx.path = `/_perdure/codec/${convert === decodeForDisplay ? 'decode' : 'encode'}`;
     const converted = await convert(connection.codec, payloads).catch((error: unknown) => {
       if (!(error instanceof PerdureError) || error.code !== 'BLOB_UNOWNED') throw error;
       throw new GatewayError(413, 'REQUEST_PAYLOAD_TOO_LARGE', 'This endpoint encodes payloads of at most 32 KB.');

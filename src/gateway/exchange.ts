@@ -28,8 +28,6 @@ export interface Exchange extends RequestSource {
   readonly share: Share;
   /** The origins that may read the response. Set as soon as the path is matched, so that errors carry them too. */
   cors: readonly string[];
-  /** Set for a path that holds a secret. */
-  reportedPath?: string;
   /** For logs and spans, once they are known. */
   route?: Route;
   call?: { agentId: string; callId: string };

@@ -5,6 +5,7 @@ import type { Exchange } from './exchange.js';
 import { errorOfGateway } from './failures.js';
 import { GatewayError } from './gateway-error.js';
 import type { Reply } from './reply.js';
+import { reportedPath } from './reported-path.js';
 import { sendEvents } from './streams/send-events.js';
 
 /** A smaller response fits the socket's buffer, so a client that does not read it holds nothing up. */
@@ -54,7 +55,7 @@ export function describeError(
       ...exchange.call,
       traceId: exchange.traceId,
       verb: ctx.method,
-      path: exchange.reportedPath ?? ctx.path,
+      path: reportedPath(ctx.path),
       status,
       code,
       failure: failure ?? toFailure(error),

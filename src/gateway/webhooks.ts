@@ -37,7 +37,6 @@ export function findWebhook(
 /** Answers 204 once Temporal has stored the request, whether or not it is the first. */
 export async function serveWebhook(exchange: Exchange, { id, address }: WebhookRequest): Promise<Reply> {
   const { ctx, gateway } = exchange;
-  exchange.reportedPath = ctx.path.replace(/[^/]+\/*$/, '{id}');
   if (!address) {
     const message = `Failed parsing value; Provided: ${quote(id)}; Expected type: AgentWebhookId`;
     throw new GatewayError(400, 'REQUEST_VALUE_PARSING_FAILED', message);

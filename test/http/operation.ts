@@ -1,3 +1,4 @@
+import crypto from 'node:crypto';
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { gzipSync } from 'node:zlib';
@@ -5,6 +6,7 @@ import Koa from 'koa';
 import { expect, onTestFinished, test } from 'vitest';
 import { createGateway } from '../../dist/gateway/gateway.js';
 import { AppConnection } from '../../dist/temporal/client/app-connection.js';
+import { formatWebhookId } from '../../dist/temporal/webhook-id.js';
 import { eventually } from '../support/app.js';
 import { send, sendRaw } from '../support/http.js';
 import { badRequest, gatewayWith, type Served } from './served.js';
@@ -178,5 +180,22 @@ export function operationTests(served: Served) {
       ['blog', false],
       ['blog', false],
     ]);
+  });
+
+  test("logs no webhook's id and no codec token, even of a request that fails before it has a route", async () => {
+    const connection = await AppConnection.open({ ...served.app.settings, app: 'never-deployed' });
+    onTestFinished(() => connection.close());
+    const paths: string[] = [];
+    const token = 'a-token-of-some-length';
+    const { url } = await gatewayWith(served, {
+      connection,
+      codecToken: token,
+      onError: ({ path }) => paths.push(path),
+    });
+    const id = formatWebhookId({ agentId: 'Hook("a")', promiseId: '1' }, Buffer.alloc(32), crypto);
+    for (const line of [`POST /webhooks/hook/${id}`, `GET /${id}/`, `GET /_perdure/codec/${token}/decode`]) {
+      expect((await send(url, line)).status).toBe(503);
+    }
+    expect(paths).toEqual(['/webhooks/hook/{id}', '/{id}/', '/_perdure/codec/{token}/decode']);
   });
 }
