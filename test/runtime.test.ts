@@ -152,6 +152,13 @@ describe.each([
     await other.close();
   });
 
+  it('drops the guards of a call that is given up, and no others', async () => {
+    const [given, held] = ['Counter("guard given up")', 'Counter("guard held")'];
+    await app.call(held, 'holdGuard');
+    for (const id of [given, held]) expect((await failureOf(app.call(id, 'hangInGuard'))).code).toBe('CALL_STUCK');
+    expect([await app.call(given, 'isIdempotent'), await app.call(held, 'isIdempotent')]).toEqual([true, false]);
+  });
+
   it('gives an ephemeral agent a fresh instance for each call', async () => {
     const scratch = app.client.agent('Scratch').newPhantom();
     expect([await scratch.count(), await scratch.count()]).toEqual([1, 1]);

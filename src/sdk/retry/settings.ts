@@ -13,7 +13,7 @@ interface FailureSettings {
   idempotent: boolean;
   persistence: PersistenceTag;
   /** Oldest first. Each guard takes away only its own entry, so guards may end in any order. */
-  overrides: (Override & { id: number })[];
+  overrides: (Override & { id: number; callId?: string })[];
   lastId: number;
 }
 
@@ -32,13 +32,19 @@ export function failureSettings(): FailureSettings {
 
 export function addOverride(override: Override): number {
   const settings = failureSettings();
-  settings.overrides.push({ ...override, id: ++settings.lastId });
+  settings.overrides.push({ ...override, id: ++settings.lastId, callId: host('Failure handling').currentCall()?.id });
   return settings.lastId;
 }
 
 export function removeOverride(id: number): void {
   const settings = failureSettings();
   settings.overrides = settings.overrides.filter((override) => override.id !== id);
+}
+
+/** For a call that is given up, whose code will never get to drop its guards. */
+export function removeOverridesOf(callId: string): void {
+  const settings = failureSettings();
+  settings.overrides = settings.overrides.filter((override) => override.callId !== callId);
 }
 
 /** The newest guard that changes a setting, or else the agent's own settings. */

@@ -8,6 +8,7 @@ import { HOST_KEY } from '../../../sdk/host.js';
 import type { CallInfo, Effect, EffectRequest, Environment, Host, LogLevel, Slot } from '../../../sdk/host.js';
 import type { Json } from '../../../sdk/json.js';
 import type { AgentType, Manifest } from '../../../sdk/manifest.js';
+import { removeOverridesOf } from '../../../sdk/retry/settings.js';
 import type { StateView } from '../../inspection.js';
 import { CANCELLED, type Invocation, type Outcome } from '../../protocol.js';
 import { formatWebhookId } from '../../webhook-id.js';
@@ -157,7 +158,7 @@ export class Execution implements Host {
       this.effects.nextNumber = input.nextEffect;
       this.slots.restore(input.slots);
     } else {
-      if (input.callId !== undefined) this.activeCalls.delete(input.callId);
+      if (input.callId !== undefined) this.abandon(input.callId);
       if (input.effectId !== undefined) this.effects.forget(input.effectId);
     }
     return this.quickPause();
@@ -276,6 +277,11 @@ export class Execution implements Host {
     callContext
       .run({ id, method, principal, onCancel }, () => invoke(this.instance, this, call))
       .then(finish, (thrown) => finish({ failure: toFailure(thrown) }));
+  }
+
+  private abandon(callId: string): void {
+    this.activeCalls.delete(callId);
+    removeOverridesOf(callId);
   }
 
   private interrupt(callId: string): void {

@@ -1,4 +1,4 @@
-import { agent, BaseAgent } from 'perdure';
+import { agent, BaseAgent, getIdempotenceMode, useIdempotenceMode, withIdempotenceMode } from 'perdure';
 
 const wait = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -70,6 +70,18 @@ export class Counter extends BaseAgent {
 
   async hang(): Promise<void> {
     await new Promise(() => {});
+  }
+
+  async hangInGuard(): Promise<void> {
+    await withIdempotenceMode(false, () => this.hang());
+  }
+
+  holdGuard(): void {
+    useIdempotenceMode(false);
+  }
+
+  isIdempotent(): boolean {
+    return getIdempotenceMode();
   }
 
   async spin(afterWait: boolean): Promise<void> {
