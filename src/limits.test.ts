@@ -1,5 +1,6 @@
 import '../test/support/node-modules.js';
 import { expect, test } from 'vitest';
+import { brackets } from '../test/support/nested-json.js';
 import { scratchFolder } from '../test/support/scratch-folder.js';
 import { returnUrl } from './gateway/auth/return-url.js';
 import { readIdempotencyKey } from './gateway/call-ticket.js';
@@ -33,7 +34,6 @@ const MB = 2 ** 20;
 const DAY_MS = 86_400_000;
 const JSON_TYPE = { kind: 'json' };
 const x = (length: number) => 'x'.repeat(length);
-const brackets = (levels: number) => '['.repeat(levels) + ']'.repeat(levels);
 const range = (length: number) => [...Array(length).keys()];
 const sizes = (limit: number) => [limit, limit + 1, limit * 1000];
 

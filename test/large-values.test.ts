@@ -15,7 +15,8 @@ const MB = 1024 * 1024;
 /** Text that compression cannot bring under Temporal's limit. */
 const noise = (length) => randomBytes((length * 3) / 4).toString('base64');
 const digest = (value) => createHash('sha256').update(JSON.stringify(value)).digest('hex');
-const blobsOf = ({ codec }: TestApp, agentId) => listAll(codec.store, ownerPrefix(codec.app, `${codec.app}/${agentId}`));
+const blobsOf = ({ codec }: TestApp, agentId) =>
+  listAll(codec.store, ownerPrefix(codec.app, `${codec.app}/${agentId}`));
 let app: TestApp;
 
 async function restartWorkers() {

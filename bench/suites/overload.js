@@ -7,7 +7,9 @@ const AGENTS = 8;
 /** A quarter of the default, so that what is admitted has drained within seconds. */
 const MAX_REQUESTS = 512;
 const FLOOD_SECONDS = 16;
-const RATE_SECONDS = 4;
+const WARM_UP_SECONDS = 4;
+/** Calls end in waves, so a shorter window gives a rate that moves by a quarter between runs. */
+const RATE_SECONDS = 16;
 /** A little over ten, so that a late tick does not bring it under. */
 const TIMES = 10.2;
 
@@ -29,8 +31,8 @@ export async function* run(rig) {
     return answer;
   }
   const servedRate = (seconds) => rate(2 * AGENTS, seconds, async (n) => expected((await call(n)).status, 200));
-  await servedRate(RATE_SECONDS);
-  const before = await servedRate(RATE_SECONDS);
+  await servedRate(WARM_UP_SECONDS);
+  const before = await servedRate(rig.scaled(RATE_SECONDS, 4));
 
   const seconds = rig.scaled(FLOOD_SECONDS, 4);
   const halfway = sleep(seconds * 500).then(() => gateway.liveMemory());
@@ -39,7 +41,7 @@ export async function* run(rig) {
   const memory = [await gateway.liveMemory(), await halfway];
   const answers = await Promise.all(calls);
   const drainSeconds = (performance.now() - end) / 1000;
-  const after = await servedRate(RATE_SECONDS);
+  const after = await servedRate(rig.scaled(RATE_SECONDS, 4));
 
   const admitted = answers.filter(({ status }) => status === 200);
   const refusals = answers.filter(({ status, retryAfter }) => (status === 429 || status === 503) && retryAfter);

@@ -5,13 +5,13 @@ import { startGateway } from '../../dist/gateway/server.js';
 import { AgentState } from '../../dist/temporal/workflow/snapshot/agent-state.js';
 import { startApp } from '../support/app.js';
 import { send, sendRaw } from '../support/http.js';
+import { brackets } from '../support/nested-json.js';
 import { buildErrors, compileSource } from '../support/source-app.js';
 import { startPrivateServer } from '../support/temporal-server.js';
 
 // The figures of docs/limits.md that cost seconds: just under each, and far over. The rest are in src/limits.test.ts.
 
 const MB = 2 ** 20;
-const brackets = (levels: number) => '['.repeat(levels) + ']'.repeat(levels);
 
 let server: Awaited<ReturnType<typeof startPrivateServer>>;
 beforeAll(async () => void (server = await startPrivateServer()));
