@@ -43,6 +43,12 @@ test('hides each line of a long secret that a log prints line by line', () => {
   expect(knowing(pem).mask(inspect({ pem }))).not.toMatch(/AA|BB/);
 });
 
+test("knows a secret URL's path by itself if that holds a token", () => {
+  const paths = ['/hooks/catch/123456/abc', '/ping/kQzRwx', '/getting-started', '/v1beta/chat/completions', '/'];
+  const secrets = knowing(...paths.map((path) => `https://example.com${path}`));
+  expect(paths.map((path) => secrets.mask(path))).toEqual(['[secret]', '[secret]', ...paths.slice(2)]);
+});
+
 test('leaves no part of secrets that overlap', () => {
   expect(knowing('abcdef', 'defghi', 'bcde').mask('<abcdefghi> <bcde>')).toBe('<[secret]> <[secret]>');
 });

@@ -5,7 +5,8 @@ import { inspect } from 'node:util';
 export const MIN_SECRET_LENGTH = 4;
 const MIN_BASE64_LENGTH = 10;
 const MIN_LINE_LENGTH = 8;
-const MIN_PATH_LENGTH = 12;
+/** A segment that looks like a token, and not like a word or a version. */
+const TOKEN_SEGMENT = /\/(?!v\d)(?=[^/]{6})[^/]*[A-Z\d]/;
 const MASK = '[secret]';
 
 /** Recognises secrets in text and bytes, also after the escaping that JSON, URLs, logs and base64 give them. */
@@ -76,7 +77,7 @@ function spellingsOf(value: string): string[] {
 function pathIn(value: string): string[] {
   if (!/^\s*https?:/i.test(value) || !URL.canParse(value)) return [];
   const { pathname } = new URL(value);
-  return pathname.length >= MIN_PATH_LENGTH ? [pathname, unescape(pathname)] : [];
+  return TOKEN_SEGMENT.test(pathname) ? [pathname, unescape(pathname)] : [];
 }
 
 function longLines(value: string): string[] {
