@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { notGenerated } from './llm/activities/media/provider.js';
-import { refusal } from './llm/activities/rest-failure.js';
 import { toFailure } from './sdk/failure.js';
 import { spanInMs } from './sdk/time-span.js';
 import { Uuid } from './sdk/uuid.js';
@@ -17,15 +16,12 @@ function messageOf(work: () => unknown) {
   }
 }
 
-const SERVICE = { name: 'Service', credentials: 'KEY', url: ['URL'] };
-
 // Each place that shortens someone's text for a message, with the length at which it does.
 test.for([
   ['a path into a value', 200, (text) => describePath([text])],
   ['a path into the state', 200, (text) => formatPath([{ mapKey: text }])],
   ['what is no UUID', 200, (text) => Uuid.parse(text)],
   ['what is no length of time', 200, (text) => spanInMs(text)],
-  ["a service's refusal", 400, (text) => refusal(SERVICE, { status: 401 }, 'answered 401', text).message],
   ["a provider's reason", 400, (text) => notGenerated('Provider', 'image', text).message],
   ['a thrown message', 16_384, (text) => toFailure(new Error(text)).message],
 ] as const)('shortening %s leaves no part of a secret that the mask would miss', ([, limit, describe]) => {

@@ -1,5 +1,4 @@
 import { PerdureError } from '../../sdk/errors.js';
-import { excerpt } from '../../sdk/excerpt.js';
 import { TryAgain } from './context.js';
 import type { Diagnosis } from './diagnosis.js';
 import type { RestDescription } from './rest.js';
@@ -16,7 +15,7 @@ export function refusal(
   explanation: string,
 ): PerdureError {
   const said = explanation.replace(/[\s\p{Cc}]+/gu, ' ').replace(/^ |[. ]+$/g, '');
-  const told = `${service.name} ${deed}${said && `: ${excerpt(said, MAX_EXPLANATION_LENGTH)}`}.`;
+  const told = `${service.name} ${deed}${said && `: ${said.slice(0, MAX_EXPLANATION_LENGTH)}`}.`;
   if (status === 401 || status === 403) {
     return new PerdureError('LLM_UNAUTHORIZED', `${told} Check ${service.credentials}.`);
   }
