@@ -19,7 +19,7 @@ function open(url = `${mock.url}/api/`, key = KEY) {
       setting: () => url,
       mask: (text) => text.replaceAll(KEY, '***'),
       signal: new AbortController().signal,
-      idempotencyKey: 'effect-1',
+      idempotencyKey: () => 'effect-1',
     },
   );
 }

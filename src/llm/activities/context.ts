@@ -6,8 +6,8 @@ export type Settings = (name: string) => string | undefined;
 
 /** What the worker gives an activity of `perdure/llm`. */
 export interface LlmContext {
-  /** The same on every attempt, and unique to this effect. */
-  readonly idempotencyKey: string;
+  /** The same on every attempt, and unique to this effect. An effect that makes several requests names each. */
+  readonly idempotencyKey: (request?: string) => string;
   /** Counts from 1. */
   readonly attempt: number;
   readonly signal: AbortSignal;

@@ -136,7 +136,7 @@ export class RestService {
     const headers = url.origin === this.base.origin ? this.headers : {};
     let answer: Answer;
     try {
-      const send = this.description.isCostly && method === 'POST' ? patientFetch(this.context.idempotencyKey) : fetch;
+      const send = this.description.isCostly && method === 'POST' ? patientFetch(this.context.idempotencyKey()) : fetch;
       const response = await send(url, { method, headers, body, signal, redirect: 'manual' });
       answer = { status: response.status, headers: response.headers, bytes: await this.read(response) };
     } catch (error) {

@@ -40,7 +40,7 @@ async function generate(link: StubLink, request: StepRequest, context: LlmContex
   });
   const answer: StepAnswer = {
     model: request.model ?? 'stub/model',
-    id: context.idempotencyKey,
+    id: context.idempotencyKey(),
     content: text === '' ? toolCalls : [{ type: 'text', text }, ...toolCalls],
     finishReason: toolCalls.length > 0 ? 'tool-calls' : 'stop',
     usage: NO_USAGE,

@@ -16,7 +16,7 @@ export function hostedLlmActivities(manifest: Manifest, codec: AppCodec): Record
     const owner = workflowIdOf(manifest.app, context.agentId);
     return {
       ...context,
-      idempotencyKey: idempotencyKeyOf(context.effectId),
+      idempotencyKey: (request = '') => idempotencyKeyOf(context.effectId + request),
       setting: await loadProviderSettings(codec, agentTypeNamed(typeNameOf(context.agentId), manifest)),
       mask: (text) => codec.mask(text),
       texts: { put: (text) => codec.chunks.put(owner, text), get: (address) => codec.chunks.get(owner, address) },

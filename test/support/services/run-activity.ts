@@ -8,7 +8,7 @@ export type Env = Record<string, string | undefined>;
 export async function runActivity(name: string, input: unknown, env: Env, signal?: AbortSignal): Promise<any> {
   const keys = Object.keys(env).filter((setting) => /KEY|SECRET|PASSWORD/.test(setting) && env[setting]);
   const context = {
-    idempotencyKey: 'effect-1',
+    idempotencyKey: () => 'effect-1',
     attempt: 1,
     signal: signal ?? new AbortController().signal,
     setting: (setting: string) => env[setting],

@@ -64,7 +64,7 @@ async function inSession(
     async fetch(target, init) {
       // Only the call itself carries the key: a server that honours it would take the handshake for a repeat.
       const isCall = typeof init?.body === 'string' && init.body.includes('"method":"tools/call"');
-      const response = await (isCall ? patientFetch(context.idempotencyKey) : fetch)(target, init);
+      const response = await (isCall ? patientFetch(context.idempotencyKey()) : fetch)(target, init);
       if (!response.ok && init?.method === 'POST') refusal = response;
       return response;
     },

@@ -35,7 +35,12 @@ export function openModels({ name, provider }: ModelChoice, context: LlmContext)
       `${name} needs ${variable}: set it in .env or in the worker's environment, or run: perdure secret set ${variable}`,
     );
   }
-  return provider.open({ setting, key, load: loadPackage, fetch: patientFetch(context.idempotencyKey) });
+  // One effect can make several requests, which must not share a key: one for each text to embed, or a fallback's.
+  const send: typeof fetch = (input, init) => {
+    const body = typeof init?.body === 'string' ? init.body : '';
+    return patientFetch(context.idempotencyKey(` ${name} ${body}`))(input, init);
+  };
+  return provider.open({ setting, key, load: loadPackage, fetch: send });
 }
 
 /** The caller's options, over those that we set for the provider that answers. */

@@ -227,7 +227,7 @@ async function run(activity, request, settings, answer?: typeof answerWith): Pro
   [seen, asked, answerWith] = [[], request.model, answer];
   const tokens: unknown[] = [];
   const context = {
-    idempotencyKey: 'key-1',
+    idempotencyKey: (part = '') => encodeURIComponent(`key-1${part}`),
     attempt: 1,
     signal: new AbortController().signal,
     setting: (name) => settings[name],
@@ -431,6 +431,19 @@ test.each([
   const { embeddings } = await run(embed, { model, values: ['cat'] }, settings, { status: 200, body: answer });
   expect(embeddings).toEqual([[0.5]]);
   expect(seen).toMatchObject([{ path, body }]);
+});
+
+// A proxy that honours the key would give every text the first one's vector.
+test('each request of one batch has an idempotency key of its own, the same on every attempt', async () => {
+  const settings = Object.assign({}, ...Object.values(PROVIDERS).map((provider) => provider.settings(url)));
+  const request = { model: 'bedrock/amazon.titan-embed-text-v2:0', values: ['cat', 'dog'] };
+  async function keysSent() {
+    await run(embed, request, settings, { status: 200, body: { embedding: [0.5], inputTextTokenCount: 1 } });
+    return new Set(seen.map(({ headers }) => headers['idempotency-key']));
+  }
+  const keys = await keysSent();
+  expect(keys.size).toBe(2);
+  expect(await keysSent()).toEqual(keys);
 });
 
 test.each([['of another shape'], [[]]])(
