@@ -11,7 +11,7 @@ export const CALL_UPDATE = 'perdure.call';
 export const READ_QUERY = 'perdure.read';
 /** A signal that carries a `Delivery`, bare or as `{ sealed }`. */
 export const DELIVER_SIGNAL = 'perdure.deliver';
-/** A signal that asks an idle agent to go asleep now, which frees its build. */
+/** A signal that asks an idle agent to go asleep now, and a busy one to start a new run. Either frees its build. */
 export const NUDGE_SIGNAL = 'perdure.nudge';
 /** A query that gives an `Outlook`. */
 export const OUTLOOK_QUERY = 'perdure.outlook';
@@ -143,6 +143,8 @@ export interface Batch {
   floor: number;
   /** Results at or above `floor` that the client no longer wants. */
   have?: number[];
+  /** The build that the client takes to be current. An agent on another starts a new run before its next call. */
+  build?: string;
 }
 
 export interface BatchReply {
@@ -169,7 +171,7 @@ export interface ReadQuery {
  */
 export type ReadReply = ((CallOutcome & { repeatable?: true }) | null)[];
 
-/** A reader's idea of the current build is never older than this, and a deploy waits this long before it returns. */
+/** A client's idea of the current build is never older than this, and a deploy waits this long before it returns. */
 export const BUILD_LEASE_MS = 500;
 
 /** A call that waits for another agent. */

@@ -7,7 +7,7 @@ import type { Json } from '../../sdk/json.js';
 import { methodNamed, onlyReads, type Manifest } from '../../sdk/manifest.js';
 import { connectTemporal, connectWithoutRetries, WORKFLOW_QUEUE } from '../connect.js';
 import { oversize } from '../json-size.js';
-import type { CallOutcome, ClientCall, ClientRequest, ClientWatch } from '../protocol.js';
+import type { Batch, CallOutcome, ClientCall, ClientRequest, ClientWatch } from '../protocol.js';
 import type { Invocation, ReadReply, Timing } from '../protocol.js';
 import type { AppSettings } from '../settings.js';
 import { createCodec, type AppCodec } from '../storage/codec.js';
@@ -214,6 +214,11 @@ export class AppConnection {
     return build === undefined ? [] : this.readCache.read(readSource(target), agentId, build, reads);
   }
 
+  private async withBuild(batch: Batch): Promise<Batch> {
+    const hasCalls = batch.requests.some(({ kind }) => kind === 'call');
+    return hasCalls ? { ...batch, build: await this.catalog.leased() } : batch;
+  }
+
   private async resultOf(outcome: CallOutcome): Promise<CallResult> {
     if ('failure' in outcome) return { ok: false, failure: outcome.failure };
     return { ok: true, value: outcome.value, manifest: await this.catalog.of(outcome.build) };
@@ -226,7 +231,7 @@ export class AppConnection {
       channel = new Channel({
         session: this.session,
         nextSeq: () => ++this.lastSeq,
-        submit: (batch) => this.transport.submit(agentId, batch),
+        submit: async (batch) => this.transport.submit(agentId, await this.withBuild(batch)),
         isPassing: (error) => error instanceof PerdureError && PASSING_ERRORS.includes(error.code),
         idle: () => void (this.channels.get(agentId) === channel && this.channels.delete(agentId)),
       });

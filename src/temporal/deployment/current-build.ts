@@ -30,7 +30,7 @@ export async function hasWorkers(connection: ConnectionLike, deployment: Deploym
 
 /**
  * Publishes the manifest and makes the build current. It waits for a worker of the build to poll, and returns
- * only once new workflow tasks go to that build, and no reader still takes another to be current.
+ * only once new workflow tasks go to that build, and no client still takes another to be current.
  */
 export async function setCurrentBuild(
   connection: ConnectionLike,

@@ -41,6 +41,8 @@ export class AgentRun {
   private readonly shortcut: ReadShortcut;
   private readonly gauge: RunGauge;
   private readonly ending: RunEnding;
+  /** The history's length in the run's first task, which Temporal has routed and knows better than any client. */
+  private readonly firstTask: number | undefined;
   private isStirred = false;
   private isResting = false;
 
@@ -50,6 +52,7 @@ export class AgentRun {
     const now = (): number => this.alarm.now();
     const changed = (): void => this.stir();
     const budget = new CommandBudget();
+    this.firstTask = carry.asleep ? undefined : workflowInfo().historyLength;
     this.type = app.manifest.agents.find(({ name }) => name === typeName);
     this.agent = new DurableAgent({ app, agentId, typeName, incarnation, guard: this.guard, now }, stored);
     this.post = new Post(
@@ -82,6 +85,8 @@ export class AgentRun {
 
   receiveBatch(batch: Batch): Promise<BatchReply> {
     this.gauge.received.updates++;
+    const isOtherBuild = batch.build !== undefined && batch.build !== this.post.around.buildId;
+    this.ending.mayBeStale ||= isOtherBuild && workflowInfo().historyLength !== this.firstTask;
     const reply = receiveBatch(this.post, batch);
     // Fewer, larger batches let a long activity finish before the run is forced to end without it.
     const isShort = this.router.activities.isBusy && this.pressure() >= Pressure.Drain;

@@ -14,6 +14,11 @@ export type Ending = 'snapshot' | 'journal';
 /** Decides when an awake run ends and how, and stores the agent that way. */
 export class RunEnding {
   isNudged = false;
+  /**
+   * Someone takes another build to be current. Temporal says so only in a task that passed the task queue, which the
+   * tasks of a busy run do not. The next run's first task does, so a wrong guess costs only a rollover.
+   */
+  mayBeStale = false;
   private readonly warnings = new Set<string>();
   private activeAt: number;
   /** The agent's count of inputs when a snapshot last proved impossible. */
@@ -56,10 +61,13 @@ export class RunEnding {
 
   /** Nothing while the run should go on. */
   decide(pressure: Pressure): Ending | undefined {
+    const { mailbox } = this.post;
+    this.mayBeStale ||= this.isNudged && (mailbox.running !== undefined || mailbox.length > 0);
     if (this.isPutOff) return undefined;
-    if (this.canSnapshot && (pressure >= Pressure.Snapshot || this.isStale || this.isDrowsy)) return 'snapshot';
+    const mustMove = this.isStale || this.mayBeStale;
+    if (this.canSnapshot && (pressure >= Pressure.Snapshot || mustMove || this.isDrowsy)) return 'snapshot';
     if (pressure >= (this.router.activities.isBusy ? Pressure.Force : Pressure.Journal)) return 'journal';
-    const leftover = this.isStale && !this.post.mailbox.running && this.agent.execution?.effects.findUnsavable();
+    const leftover = this.isStale && !mailbox.running && this.agent.execution?.effects.findUnsavable();
     if (leftover) {
       this.warn(
         `The agent stays on its old build until a ${leftover.request.kind} that an earlier call left pending is over. Clear timers that are no longer needed, and give the others a callback of the form () => this.method(), which moves with the agent.`,
