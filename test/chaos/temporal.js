@@ -2,8 +2,6 @@ import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { startDevServer } from '../../dist/temporal/dev-server/dev-server.js';
 
-const START_ATTEMPTS = 3;
-
 /** A Temporal server on a database file, which can be killed and started again. */
 export class Temporal {
   name = 'temporal';
@@ -16,14 +14,7 @@ export class Temporal {
   }
 
   async start() {
-    for (let attempt = 1; !this.#server; attempt++) {
-      try {
-        this.#server = await startDevServer({ database: join(this.dir, 'temporal.db'), uiPort: false });
-      } catch (error) {
-        // The server picks several ports before it binds them, and a run beside this one may take one first.
-        if (attempt === START_ATTEMPTS) throw error;
-      }
-    }
+    this.#server ??= await startDevServer({ database: join(this.dir, 'temporal.db'), uiPort: false });
     this.port = Number(this.#server.address.split(':')[1]);
   }
 

@@ -41,9 +41,25 @@ export interface DevServer {
 
 const START_TIMEOUT_MS = 120_000;
 const STOP_TIMEOUT_MS = 1_500;
+const START_ATTEMPTS = 3;
+const RETRY_PAUSE_MS = 500;
 
 /** Starts a real Temporal server on loopback, and resolves once it answers. */
 export async function startDevServer(options: DevServerOptions): Promise<DevServer> {
+  const deadline = Date.now() + START_TIMEOUT_MS;
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await launch(options, deadline);
+    } catch (error) {
+      // The server picks several ports before it binds them, and one that is just ending may still hold the database.
+      const mayPass = error instanceof PerdureError && error.code === 'TEMPORAL_START_FAILED';
+      if (!mayPass || attempt === START_ATTEMPTS || Date.now() > deadline) throw error;
+    }
+    await sleep(RETRY_PAUSE_MS);
+  }
+}
+
+async function launch(options: DevServerOptions, deadline: number): Promise<DevServer> {
   mkdirSync(dirname(options.database), { recursive: true });
   const database = join(realpathSync(dirname(options.database)), basename(options.database));
   await endOrphanedServer(database);
@@ -84,7 +100,6 @@ export async function startDevServer(options: DevServerOptions): Promise<DevServ
   };
 
   // The CLI prints its addresses once the server and the UI are up.
-  const deadline = Date.now() + START_TIMEOUT_MS;
   while (!/Server: +\S+:\d+/.test(readFileSync(logFile, 'utf8'))) {
     if (ended !== undefined || options.signal?.aborted || Date.now() > deadline) {
       const cause = ended ?? 'it did not answer';

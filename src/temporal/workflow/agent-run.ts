@@ -85,8 +85,10 @@ export class AgentRun {
 
   receiveBatch(batch: Batch): Promise<BatchReply> {
     this.gauge.received.updates++;
-    const isOtherBuild = batch.build !== undefined && batch.build !== this.post.around.buildId;
-    this.ending.mayBeStale ||= isOtherBuild && workflowInfo().historyLength !== this.firstTask;
+    // The build that first ran this task, since "agent recover" has another replay it.
+    const { currentDeploymentVersion, historyLength } = workflowInfo();
+    const isOtherBuild = batch.build !== undefined && batch.build !== currentDeploymentVersion?.buildId;
+    this.ending.mayBeStale ||= isOtherBuild && historyLength !== this.firstTask;
     const reply = receiveBatch(this.post, batch);
     // Fewer, larger batches let a long activity finish before the run is forced to end without it.
     const isShort = this.router.activities.isBusy && this.pressure() >= Pressure.Drain;

@@ -36,7 +36,7 @@ async function outcomes(code: string, isHostSlow: boolean) {
   };
   const slots = new Map();
   const slot = (key) => slots.get(key) ?? slots.set(key, key.create()).get(key);
-  globalThis[HOST_KEY] = { slot };
+  globalThis[HOST_KEY] = { slot, currentCall() {} };
   const console = { log: (value) => trace.push(value), info: (all) => (programs = all) };
   const registry = {
     agent() {},
