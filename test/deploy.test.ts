@@ -14,6 +14,7 @@ import { openStore } from '../dist/temporal/storage/store.js';
 import { BuildStore } from '../dist/worker/build-store.js';
 import { deploy as deployBuild } from '../dist/worker/deploy.js';
 import { requestJson, runCli, startCli, writeFiles, type RunningCli } from './support/cli.js';
+import { replayMode } from './support/replay-modes.js';
 import { startPrivateServer } from './support/temporal-server.js';
 
 // Each test goes on from the one before: one app's life on a stock server, with every part a process of its own.
@@ -179,6 +180,7 @@ test('under load, no request fails, a call on a long timer ends on the old code,
   const [started, fired, ...others] = await timerEvents(runId);
   // If the call rolled over before it set the timer, the timer is for what is left of the wait.
   const timerMs = msOf(started.timerStartedEventAttributes.startToFireTimeout);
+  if (replayMode !== 'rollover') expect(timerMs).toBe(ms);
   expect(timerMs).toBeLessThanOrEqual(ms);
   expect(msOf(started.eventTime) + timerMs).toBeGreaterThanOrEqual(calledAt + ms);
   expect(msOf(fired.eventTime)).toBeGreaterThan(deployedAt);
